@@ -20,7 +20,7 @@ from typing import NamedTuple
 ROOT: Path = Path(__file__).resolve().parent.parent
 SHARED: Path = ROOT.parent / "shared"
 TOOL: Path = ROOT / "target/release/predicativize"
-PEER_SECONDS: int = 200
+PEER_SECONDS: int = 120
 # A short command is repeated for this long.
 LEAST_SECONDS: int = 5
 MATITA_BYTES: int = 32_000_000
