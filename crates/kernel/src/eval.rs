@@ -2,7 +2,7 @@
 
 use crate::error::{Checked, Fault};
 use crate::machine::{Checker, LevelTheory};
-use crate::rule::Rule;
+use crate::rule::{Pattern, Rule};
 use crate::signature::{Branch, Clauses, Meaning};
 use crate::term::Term;
 use crate::value::{Closure, Constant, Env, Neutral, Root, Suspension, Thunk, Value};
@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 /// Arguments that wait for a function, the first one last.
 type Pending<'v> = SmallVec<[Thunk<'v>; 8]>;
 
-/// Whether a case analysis at the head is kept for conversion to look at, or taken at once.
+/// Whether a case analysis or a call at the head is kept for conversion to look at, or taken at once.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Cases {
     Keep,
@@ -145,6 +145,18 @@ impl<'v, L: LevelTheory> Checker<'v, L> {
                         }
                         inspected = Some((clauses.scrutinee(), scrutinee));
                     }
+                    if cases == Cases::Take
+                        && let Meaning::Function(clauses) = &constant.global.meaning
+                        && clauses.branches.is_none()
+                    {
+                        let levels: &'v [Level] = self.levels_in(levels, env);
+                        pending.extend(app.args.iter().rev().map(|arg| self.delay(arg, env)));
+                        match self.enter_clause(clauses, levels, &mut pending)? {
+                            Some(next) => (term, env) = next,
+                            None => return Ok(self.folded(constant, levels, &pending)),
+                        }
+                        continue;
+                    }
                     let count: usize = app.args.len() + pending.len();
                     let nth = |at: usize| match (app.args.get(at), inspected) {
                         (_, Some((position, scrutinee))) if position == at => scrutinee,
@@ -191,6 +203,26 @@ impl<'v, L: LevelTheory> Checker<'v, L> {
         let branch: Option<&Branch> = clauses.branches.iter().flatten().find(fits);
         Ok(branch
             .and_then(|&branch| Some((branch, &value.args[value.args.len().checked_sub(branch.fields)?..]))))
+    }
+
+    /// The right side of the clause that applies, which consumes its arguments. A tail call made this
+    /// way leaves no value behind in the arena.
+    #[inline]
+    fn enter_clause(
+        &mut self,
+        clauses: &'v Clauses,
+        levels: &'v [Level],
+        pending: &mut Pending<'v>,
+    ) -> Checked<Option<(&'v Term, Env<'v>)>> {
+        let Some(&scrutinee) = pending.iter().rev().nth(clauses.scrutinee()) else { return Ok(None) };
+        let Value::Neutral(value) = self.reduce_thunk(scrutinee)? else { return Ok(None) };
+        let may_apply = |rule: &&Rule| matches!(rule.pattern.args.get(clauses.scrutinee()), Some(Pattern::Const(head)) if Some(head.symbol) == value.symbol());
+        let Some(rule) = clauses.rules().iter().find(may_apply) else { return Ok(None) };
+        pending.reverse();
+        let env: Option<Env<'v>> = self.match_rule(rule, levels, pending)?;
+        pending.reverse();
+        pending.truncate(pending.len() - env.map_or(0, |_| rule.pattern.args.len()));
+        Ok(env.map(|env| (&rule.right, env)))
     }
 
     fn contract(&mut self, neutral: &'v Neutral<'v>, cases: Cases) -> Checked<Option<Value<'v>>> {

@@ -32,7 +32,7 @@ impl<'v, L: LevelTheory> Checker<'v, L> {
         &mut self,
         rule: &'v Rule,
         levels: &'v [Level],
-        args: &'v [Thunk<'v>],
+        args: &[Thunk<'v>],
     ) -> Checked<Option<Env<'v>>> {
         let Some(args) = args.get(..rule.pattern.args.len()) else { return Ok(None) };
         let mut found: Found<'v> =

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// Few rows take more bytes of JSON.
+const USUAL_ROW: usize = 192;
+
 /// What an entry became.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -153,17 +156,17 @@ impl Report {
 
     /// The report as JSON, with one row on each line.
     pub fn to_json(&self) -> String {
-        let mut text: String = format!("{{\n  \"version\": {}", self.version);
+        let mut text: Vec<u8> = format!("{{\n  \"version\": {}", self.version).into();
+        text.reserve(USUAL_ROW * self.entries.len());
         for (name, rows) in [("entries", &self.entries), ("rules", &self.rules)] {
-            text += &format!(",\n  \"{name}\": [");
+            text.extend(format!(",\n  \"{name}\": [").bytes());
             for (at, row) in rows.iter().enumerate() {
-                text.extend([
-                    if at == 0 { "\n    " } else { ",\n    " },
-                    &serde_json::to_string(row).unwrap_or_default(),
-                ]);
+                text.extend_from_slice(if at == 0 { b"\n    " } else { b",\n    " });
+                serde_json::to_writer(&mut text, row).ok();
             }
-            text += if rows.is_empty() { "]" } else { "\n  ]" };
+            text.extend_from_slice(if rows.is_empty() { b"]" } else { b"\n  ]" });
         }
-        text + "\n}\n"
+        text.extend_from_slice(b"\n}\n");
+        String::from_utf8(text).unwrap_or_default()
     }
 }

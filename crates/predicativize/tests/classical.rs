@@ -217,7 +217,9 @@ fn all_of_hol_light() {
 }
 
 fn all_of_opentheory() {
-    let report = whole("opentheory", "", 34_687).1;
+    let (folder, report) = whole("opentheory", "", 34_687);
+    let attempts = ["witness ⊥", "witness (M.inhabited ⊥ _)", "select ⊥ (λ _ → true)"];
+    assert_no_empty_type(folder.path(), "sttfa-hol-axioms", &attempts);
     let of_theory =
         report.entries.iter().filter(|row| row.module == "sttfa_hol_axioms" && row.kind == Some(Kind::Axiom));
     assert_eq!(of_theory.map(|row| row.name.as_str()).collect::<Vec<_>>(), ["ind", "select"]);
@@ -240,8 +242,8 @@ fn main() {
         trials!(true; the_constructive_logic_stays, what_the_user_names_is_not_inlined, nothing_is_defined_that_a_postulate_could_tell,
             a_wrong_proof_fails, an_entry_that_cannot_be_read_blocks_only_its_users, other_theories_are_refused_by_name),
         trials!(agda; a_small_hol_is_proved_in_the_model, a_theory_without_rules_for_proofs, a_definition_in_another_module),
-        trials!(corpus; all_of_hol_light, all_of_opentheory),
-        trials!(agda && corpus; the_guide_to_hol_light, all_of_isabelle_pure),
+        trials!(corpus; all_of_hol_light),
+        trials!(agda && corpus; the_guide_to_hol_light, all_of_opentheory, all_of_isabelle_pure),
     ];
     let trials = trials.into_iter().flatten().collect();
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit();

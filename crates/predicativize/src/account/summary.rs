@@ -8,6 +8,7 @@ use crate::diagnostic::count;
 use crate::plan::BlockId;
 use crate::report::{Kind, Report, Row, Status};
 use crate::run::Job;
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 impl Account<'_> {
@@ -87,7 +88,7 @@ impl Account<'_> {
                 .lookup(&row.module, &row.name)
                 .is_none_or(|symbol| library.site(symbol).is_some_and(|site| site.symbol == Some(symbol)))
         };
-        let own: Vec<Status> = report.entries.iter().filter(is_sources).map(|row| row.status).collect();
+        let own: Vec<Status> = report.entries.par_iter().filter(is_sources).map(|row| row.status).collect();
         if let added @ 1.. = report.entries.len() - own.len() {
             summary.closing.push(format!(
                 "The report also has {} that the translation added.",

@@ -9,7 +9,8 @@
 //! ```
 
 use super::entries::{Class, Entries, Entry};
-use super::model::{Vocabulary, call};
+use super::model::Vocabulary;
+use super::statements::Statements;
 use crate::diagnostic::{Diagnostic, Place};
 use crate::shelf::Body;
 use crate::source::{Library, SymbolInfo};
@@ -20,6 +21,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
+
+/// Up to this many entries share their statements.
+const NEIGHBOURS: usize = 4096;
 
 /// What an entry does that a simple type theory cannot, and where.
 type Fault = (&'static str, Option<Origin>);
@@ -82,6 +86,7 @@ impl Source {
 struct Embedding<'a> {
     source: &'a Source,
     model: &'a Vocabulary,
+    statements: &'a mut Statements,
     scope: Vec<Class>,
     is_annotated: bool,
 }
@@ -151,8 +156,8 @@ impl Embedding<'_> {
             (Term::Const(symbol, _), class) if symbol == self.model.bool => {
                 Ok((Term::constant(self.model.truth_values), class))
             }
-            (code, Class::Type) => Ok((call(self.model.el, [code]), Class::Type)),
-            (code, Class::Term) => Ok((call(self.model.prf, [code]), Class::Term)),
+            (code, Class::Type) => Ok((self.statements.decode(self.model.el, code), Class::Type)),
+            (code, Class::Term) => Ok((self.statements.decode(self.model.prf, code), Class::Term)),
             (_, Class::Proof) => Err(("it uses a proof as a type", term.origin())),
             _ => Err((UNKNOWN, term.origin())),
         }
@@ -308,11 +313,11 @@ pub(super) fn embed(
             _ => Class::Unknown,
         };
     }
-    let embed_one = |number: usize, entry: &DecodedSymbol| {
+    let embed_one = |statements: &mut Statements, number: usize, entry: &DecodedSymbol| {
         let parts: Parts<'_> =
             source.parts(Symbol::new(number), &entry.content).filter(|_| !is_lost[number])?;
         Some(
-            Embedding { source: &source, model, scope: Vec::new(), is_annotated: true }
+            Embedding { source: &source, model, statements, scope: Vec::new(), is_annotated: true }
                 .entry(source.classes[number], parts),
         )
     };
@@ -331,14 +336,15 @@ pub(super) fn embed(
         Some(refusal(&library.full_name(symbol), fault).at(place, ""))
     };
     let faults: Mutex<BTreeMap<usize, Option<Fault>>> = Mutex::default();
-    let take = |(number, entry): (usize, &mut DecodedSymbol)| {
-        let embedded: Result<Entry, Fault> = embed_one(number, entry)?;
+    let take = |statements: &mut Statements, (number, entry): (usize, &mut DecodedSymbol)| {
+        let embedded: Result<Entry, Fault> = embed_one(statements, number, entry)?;
         if embedded.is_err() || odd_rules.contains_key(&Symbol::new(number)) {
             faults.lock().ok()?.insert(number, embedded.as_ref().err().copied());
         }
         embedded.inspect(|_| *entry = DecodedSymbol::default()).ok()
     };
-    let entries = Entries(decoded.symbols.par_iter_mut().enumerate().map(take).collect());
+    let numbered = decoded.symbols.par_iter_mut().enumerate().with_max_len(NEIGHBOURS);
+    let entries = Entries(numbered.map_init(Statements::default, take).collect());
     if let Some(error) =
         faults.into_inner().into_iter().flatten().find_map(|(number, fault)| refuse(number, fault))
     {

@@ -13,6 +13,7 @@ mod model;
 mod naming;
 mod native;
 mod normal;
+mod statements;
 mod subtype;
 mod witness;
 
@@ -193,10 +194,15 @@ fn group(
         guests.entry(host).or_default().extend(own.into_iter().chain([guest]));
     }
     let singles = (0..entries.0.len()).map(|number| (vec![Symbol::new(number)], false));
-    let make = |(members, is_sealed): (Vec<Symbol>, bool)| {
-        let mut group = Group { entries: Vec::new(), forms: Vec::new(), is_sealed };
-        for symbol in members {
-            let Entry { ty, body, opaque, .. } = entries.slot(symbol).take()?;
+    let take = |(members, is_sealed): (Vec<Symbol>, bool)| {
+        let taken = members.into_iter().map(|symbol| Some((symbol, entries.slot(symbol).take()?)));
+        Some((taken.collect::<Option<Vec<(Symbol, Entry)>>>()?, is_sealed))
+    };
+    let taken: Vec<(Vec<(Symbol, Entry)>, bool)> =
+        sealed.into_iter().map(|members| (members, true)).chain(singles).filter_map(take).collect();
+    let make = |(members, is_sealed): (Vec<(Symbol, Entry)>, bool)| {
+        let mut group = Group { entries: Vec::new(), forms: Vec::with_capacity(members.len()), is_sealed };
+        for (symbol, Entry { ty, body, opaque, .. }) in members {
             let own: Kind = if symbol < first_added { Kind::Definition } else { Kind::Helper };
             let (kind, form): (Kind, Form) = match body {
                 Some(body) => {
@@ -213,12 +219,12 @@ fn group(
             group.entries.push((symbol, kind));
             group
                 .entries
-                .extend(guests.remove(&symbol).into_iter().flatten().map(|guest| (guest, Kind::Helper)));
+                .extend(guests.get(&symbol).into_iter().flatten().map(|&guest| (guest, Kind::Helper)));
             group.forms.push(form);
         }
         Some(group)
     };
-    sealed.into_iter().map(|members| (members, true)).chain(singles).filter_map(make).collect()
+    taken.into_par_iter().filter_map(make).collect()
 }
 
 /// The proof without the domains that its statement gives, which would each be checked again.

@@ -9,6 +9,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::options::Input;
 use predicativize_kernel::Symbol;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
@@ -163,10 +164,11 @@ fn add_module(library: &mut Library, is_ours: bool, name: String, found: Found) 
             || entries.iter().filter(|entry| entry.has_body).count() > MOST_IN_THEORY,
         imports,
         entries: Vec::with_capacity(entries.len()),
-        symbols: Default::default(),
+        symbols: FxHashMap::with_capacity_and_hasher(entries.len(), Default::default()),
         framework_types: Vec::new(),
         rule_heads,
     });
+    library.symbols.reserve(entries.len());
     for Scanned { extent, name, has_body, is_private, ends_in_type, .. } in entries {
         let symbol: Option<Symbol> =
             name.map(|(name, place)| declare(library, id, &name, place)).transpose()?;

@@ -1,7 +1,7 @@
 //! Decodes one entry.
 
 use super::closure::{Binding, Env};
-use super::decode::{Decoder, Reading};
+use super::decode::{Decoder, Reading, Scratch};
 use super::decoded::{Content, DecodedRule, DecodedSymbol};
 use super::map::Theory;
 use super::rule::{PatternVariable, SourceRule, bracketed};
@@ -24,19 +24,19 @@ pub(super) struct Context<'a, 'm> {
 }
 
 impl<'m> Context<'_, 'm> {
-    fn tools<'a>(&'a self, arena: &'a Bump, site: Site) -> (Scoper<'a, Visible<'a>>, Decoder<'a, 'm>) {
-        let scoper = Scoper::new(arena, Visible { library: self.library, site });
-        (scoper, Decoder::new(arena, self.library, self.theory, site.extent, self.limits))
+    fn tools<'a>(&'a self, scratch: &'a Scratch, site: Site) -> (Scoper<'a, Visible<'a>>, Decoder<'a, 'm>) {
+        let scoper = Scoper::new(&scratch.arena, Visible { library: self.library, site });
+        (scoper, Decoder::new(scratch, self.library, self.theory, site.extent, self.limits))
     }
 
     /// The symbol, and its kind if it is a level.
     pub fn symbol<'a>(
         &'a self,
-        arena: &'a Bump,
+        scratch: &'a Scratch,
         site: Site,
         entry: Entry<'a>,
     ) -> Resolved<(DecodedSymbol, SortKind)> {
-        let (mut scoper, mut decoder) = self.tools(arena, site);
+        let (arena, (mut scoper, mut decoder)) = (&scratch.arena, self.tools(scratch, site));
         let (ty, body, definability, opaque): (Option<Expr<'_>>, Option<Expr<'_>>, Definability, bool) =
             match entry {
                 Entry::Declaration { ty, definability, .. } => (Some(ty), None, definability, false),
@@ -107,12 +107,12 @@ impl<'m> Context<'_, 'm> {
     /// decoder, `Prf (and p q) --> ..`, becomes a rule for its code: `and p q --> ..`. The flag says so.
     pub fn rule<'a>(
         &'a self,
-        arena: &'a Bump,
+        scratch: &'a Scratch,
         site: Site,
         rule: &Rule<'a>,
         symbols: &[DecodedSymbol],
     ) -> Resolved<Option<(DecodedRule, bool)>> {
-        let (mut scoper, mut decoder) = self.tools(arena, site);
+        let (arena, (mut scoper, mut decoder)) = (&scratch.arena, self.tools(scratch, site));
         scoper.marks_brackets = true;
         let ScopedRule { variables, left, right, span } = scoper.rule(rule)?;
         let (Scoped::Symbol(head, _), patterns) = left.spine() else {

@@ -13,6 +13,7 @@ use predicativize_kernel::{Binder, Name, Origin, Symbol, Term};
 use predicativize_levels::Level;
 use predicativize_syntax::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
 use std::sync::Arc;
 
 /// What a source term turns out to be. Only terms are kept.
@@ -26,13 +27,20 @@ pub(super) enum Reading {
 const STEPS_PER_BYTE: usize = 16;
 const BASE_STEPS: usize = 100_000;
 
+/// What serves neighbouring entries in turn. They mostly bind the same names, and so share them.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub arena: Bump,
+    names: RefCell<FxHashMap<Box<str>, Name>>,
+}
+
 pub(super) struct Decoder<'a, 'm> {
     pub arena: &'a Bump,
     library: &'a Library,
     theory: &'a Theory<'m>,
     /// Arguments that wait for their function, the first one last.
     pending: Vec<Argument<'a>>,
-    names: FxHashMap<&'a str, Name>,
+    names: &'a RefCell<FxHashMap<Box<str>, Name>>,
     sort: Term,
     /// The number of binders in the output so far.
     pub binders: usize,
@@ -49,7 +57,7 @@ pub(super) struct Decoder<'a, 'm> {
 
 impl<'a, 'm: 'a> Decoder<'a, 'm> {
     pub fn new(
-        arena: &'a Bump,
+        Scratch { arena, names }: &'a Scratch,
         library: &'a Library,
         theory: &'a Theory<'m>,
         entry: Extent,
@@ -60,7 +68,7 @@ impl<'a, 'm: 'a> Decoder<'a, 'm> {
             library,
             theory,
             pending: Vec::new(),
-            names: FxHashMap::default(),
+            names,
             sort: Term::sort(Level::zero()),
             binders: 0,
             mentions: FxHashSet::default(),
@@ -74,7 +82,12 @@ impl<'a, 'm: 'a> Decoder<'a, 'm> {
     }
 
     pub fn name(&mut self, text: &'a str) -> Name {
-        self.names.entry(text).or_insert_with(|| self.library.own_variable(text).into()).clone()
+        let known: Option<Name> = self.names.borrow().get(text).cloned();
+        known.unwrap_or_else(|| {
+            let name: Name = self.library.own_variable(text).into();
+            self.names.borrow_mut().insert(text.into(), name.clone());
+            name
+        })
     }
 
     /// The symbols of all that was read, in order, once each.

@@ -2,6 +2,7 @@
 
 use super::choice::{Choice, choose};
 use super::context::Context;
+use super::decode::Scratch;
 use super::decoded::{Content, Decoded, DecodedRule, DecodedSymbol};
 use super::faults::{self, Fault};
 use super::map::{Primitive, Role, Theory};
@@ -50,10 +51,10 @@ pub(crate) fn decode_library(
     }
     let context = Context { library, theory: &theory, limits };
     let mut commands: Vec<Site> = Vec::new();
-    let groups = each(library, &others, &(), |arena, site, text| {
-        decode_rules(context, arena, site, text, &decoded.symbols)
+    let groups = each(library, &others, &(), |scratch, site, text| {
+        decode_rules(context, scratch, site, text, &decoded.symbols)
     })?;
-    for (&site, group) in others.iter().zip(groups) {
+    for (&site, group) in others.iter().zip(groups.into_iter().flatten()) {
         commands.extend(group.is_none().then_some(site));
         for rule in group.into_iter().flatten() {
             match rule {
@@ -96,12 +97,12 @@ fn decode_symbols(
         sites.retain(|site| site.symbol.is_some_and(|symbol| theory.is_plain(symbol)));
         progress.begin("Reading", sites.len());
         let context = Context { library, theory, limits };
-        let results: Vec<Resolved<(DecodedSymbol, SortKind)>> =
-            each(library, &sites, progress, |arena, site, text| {
-                context.symbol(arena, site, parse(arena, library, text, limits.nesting)?)
+        let results: Vec<Vec<Resolved<(DecodedSymbol, SortKind)>>> =
+            each(library, &sites, progress, |scratch, site, text| {
+                context.symbol(scratch, site, parse(&scratch.arena, library, text, limits.nesting)?)
             })?;
         let mut is_settled: bool = true;
-        for (&site, result) in sites.iter().zip(results) {
+        for (&site, result) in sites.iter().zip(results.into_iter().flatten()) {
             let Some(symbol) = site.symbol else { continue };
             let (decoded, kind): (DecodedSymbol, SortKind) = result.unwrap_or_else(|problem| {
                 faults.push(Fault { site, problem });
@@ -133,17 +134,17 @@ fn decode_symbols(
 /// `None` for a command.
 fn decode_rules(
     context: Context<'_, '_>,
-    arena: &Bump,
+    scratch: &Scratch,
     site: Site,
     text: &str,
     symbols: &[DecodedSymbol],
 ) -> Option<Vec<Resolved<(DecodedRule, bool)>>> {
-    let group = match parse(arena, context.library, text, context.limits.nesting) {
+    let group = match parse(&scratch.arena, context.library, text, context.limits.nesting) {
         Ok(Entry::Rules(group)) => group,
         Ok(_) => return None,
         Err(problem) => return Some(vec![Err(problem)]),
     };
-    let decoded = group.iter().filter_map(|rule| context.rule(arena, site, rule, symbols).transpose());
+    let decoded = group.iter().filter_map(|rule| context.rule(scratch, site, rule, symbols).transpose());
     // The rules of a theory are about its encoding, and need not make sense after the map.
     let matters = |rule: &Resolved<(DecodedRule, bool)>| {
         rule.as_ref().err().is_none_or(|problem| {
@@ -153,13 +154,13 @@ fn decode_rules(
     Some(decoded.filter(matters).collect())
 }
 
-/// Calls `decode` on each site and its text.
+/// Calls `decode` on each site and its text. The results stay in their batches, which saves a copy.
 fn each<T: Send>(
     library: &Library,
     sites: &[Site],
     progress: &dyn Progress,
-    decode: impl Fn(&Bump, Site, &str) -> T + Sync,
-) -> Result<Vec<T>, Error> {
+    decode: impl Fn(&Scratch, Site, &str) -> T + Sync,
+) -> Result<Vec<Vec<T>>, Error> {
     let together = |one: &Site, next: &Site| {
         one.module == next.module && one.extent.start / BATCH == next.extent.end / BATCH
     };
@@ -169,19 +170,17 @@ fn each<T: Send>(
             .module(batch[0].module)
             .file
             .slice(Extent { start, end: batch[batch.len() - 1].extent.end })?;
-        let mut arena = Bump::new();
+        let mut scratch = Scratch::default();
         let decode_one = |&site: &Site| {
-            arena.reset();
+            scratch.arena.reset();
             progress.advance();
             let own = (site.extent.start - start) as usize..(site.extent.end - start) as usize;
-            decode(&arena, site, text.get(own).unwrap_or_default())
+            decode(&scratch, site, text.get(own).unwrap_or_default())
         };
         Ok(batch.iter().map(decode_one).collect())
     };
     let batches: Vec<&[Site]> = sites.chunk_by(together).collect();
-    let results: Vec<Vec<T>> =
-        batches.into_par_iter().with_max_len(1).map(decode_batch).collect::<Result<_, Error>>()?;
-    Ok(results.into_iter().flatten().collect())
+    batches.into_par_iter().with_max_len(1).map(decode_batch).collect()
 }
 
 /// `#NAME` and `#REQUIRE` ask for nothing, so skipping them is not worth a note.

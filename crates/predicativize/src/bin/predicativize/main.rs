@@ -61,7 +61,10 @@ fn run(command: Command, terminal: &Terminal) -> Result<Exit, Error> {
             })?;
             translation.write_locked(&lock)?;
             let folder: PathBuf = arguments.output.join(Format::Agda.folder());
-            Ok(conclude(&translation, arguments.check.then_some(&folder), terminal))
+            let exit: Exit = conclude(&translation, arguments.check.then_some(&folder), terminal);
+            // The process is about to end, which frees a long report faster.
+            std::mem::forget(translation);
+            Ok(exit)
         }
         Command::Show(arguments) => {
             let shown: Shown =
