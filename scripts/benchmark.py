@@ -2,6 +2,7 @@
 """Times the translation, the solver and Agda, beside their peers. docs/performance.md has the method."""
 
 import argparse
+import multiprocessing
 import os
 import random
 import re
@@ -13,6 +14,8 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
@@ -35,19 +38,29 @@ class Measure(NamedTuple):
     code: int
 
 
+@cache
+def launcher() -> ProcessPoolExecutor:
+    """A process that stays small. Linux counts a parent's peak memory as its child's too."""
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+
+
 def measure(command: Command, folder: Path, stdin: Path | None = None, limit: int = 3600) -> Measure:
     """Runs a command once. Its peak memory is that of its largest process."""
+    return launcher().submit(launch, command, folder, stdin, limit, os.environ | {"LC_ALL": "C.UTF-8"}).result()
+
+
+def launch(command: Command, folder: Path, stdin: Path | None, limit: int, variables: dict[str, str]) -> Measure:
     with open(stdin or os.devnull, "rb") as source:
         start: float = time.perf_counter()
         child: subprocess.Popen[bytes] = subprocess.Popen(
             command, cwd=folder, stdin=source, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
-            env=os.environ | {"LC_ALL": "C.UTF-8"}, start_new_session=True)
+            env=variables, start_new_session=True)
         alarm: threading.Timer = threading.Timer(limit, os.killpg, [child.pid, signal.SIGKILL])
         alarm.start()
         _, status, usage = os.wait4(child.pid, 0)
         alarm.cancel()
     child.returncode = os.waitstatus_to_exitcode(status)
-    return Measure(time.perf_counter() - start, usage.ru_maxrss / 1000, child.returncode)
+    return Measure(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6, child.returncode)
 
 
 class Job(NamedTuple):
@@ -271,7 +284,8 @@ def check(work: Path) -> None:
         if folder := library(name, work):
             job: Job = translating(name, folder, "--check", *flags)
             result: Measure = medians([job], work, runs=1)[0]
-            print(f"{' '.join([name, *flags])} --check: {result.seconds:.0f} s; Agda accepts", flush=True)
+            print(f"{' '.join([name, *flags])} --check: {result.seconds:.0f} s, {result.megabytes:.0f} MB in the largest "
+                  "process; Agda accepts", flush=True)
 
 
 def stolen_seconds() -> float:
