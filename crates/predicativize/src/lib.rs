@@ -30,6 +30,7 @@
 mod account;
 mod agda;
 mod classical;
+mod content;
 mod dedukti;
 mod diagnostic;
 mod elaborate;

@@ -6,13 +6,14 @@
 //! and the folder and its unchanged files keep their identity. Where folders cannot trade places,
 //! the files are renamed into place one after another.
 
+use crate::content::Content;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::lock::FolderLock;
 use crate::shelf::Text;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
@@ -62,7 +63,7 @@ pub(crate) fn has_other_manifest(root: &Path, own: &str) -> bool {
 
 pub(crate) fn replace(
     lock: &FolderLock,
-    files: &BTreeMap<PathBuf, &Text>,
+    files: &BTreeMap<PathBuf, Content<'_>>,
     foreign: Foreign,
     manifest_name: &str,
 ) -> Result<(), Error> {
@@ -75,19 +76,17 @@ pub(crate) fn replace(
     let manifest: Text = serde_json::to_string_pretty(&files.keys().collect::<Vec<&PathBuf>>())
         .map_err(|error| failed(error.into()))?
         .into();
-    let mut changed: Vec<(&Path, &Text)> = Vec::new();
-    for (path, text) in files
+    let mut changed: Vec<(&Path, Content<'_>)> = Vec::new();
+    for (path, content) in files
         .iter()
-        .map(|(path, text)| (path.as_path(), *text))
-        .chain([(Path::new(manifest_name), &manifest)])
+        .map(|(path, content)| (path.as_path(), *content))
+        .chain([(Path::new(manifest_name), Content::Text(&manifest))])
     {
-        let old: Option<Vec<u8>> = fs::read(root.join(path)).ok();
-        let is_same: bool =
-            old.as_ref().is_some_and(|old| text.load().is_ok_and(|new| new.as_bytes() == old));
-        let may_replace =
-            |old: &[u8]| foreign == Foreign::Overwrite || ours.contains(path) || looks_ours(path, old);
+        let place: PathBuf = root.join(path);
+        let is_same: bool = content.is_in(&place);
+        let may_replace: bool = is_same || foreign == Foreign::Overwrite || ours.contains(path);
         let in_the_way: bool =
-            old.as_deref().map_or(root.join(path).is_dir(), |old| !is_same && !may_replace(old));
+            place.is_dir() || !may_replace && fs::read(&place).is_ok_and(|old| !looks_ours(path, &old));
         if in_the_way {
             let error: Diagnostic = Diagnostic::error(format!(
                 "{} is in the way, and was not written by predicativize",
@@ -95,7 +94,7 @@ pub(crate) fn replace(
             ));
             return Err(error.help("move it, or choose another folder with `-o`").into());
         }
-        changed.extend((!is_same).then_some((path, text)));
+        changed.extend((!is_same).then_some((path, content)));
     }
     let change: Change = Change {
         scratch: root.join(SCRATCH),
@@ -124,12 +123,11 @@ fn looks_ours(path: &Path, text: &[u8]) -> bool {
 }
 
 impl Change {
-    fn stage(&self, root: &Path, changed: &[(&Path, &Text)]) -> io::Result<()> {
+    fn stage(&self, root: &Path, changed: &[(&Path, Content<'_>)]) -> io::Result<()> {
         fs::remove_dir_all(&self.scratch).ok();
         fs::create_dir(&self.scratch)?;
-        for (number, (_, text)) in changed.iter().enumerate() {
-            fs::File::create_new(self.scratch.join(number.to_string()))?
-                .write_all(text.load()?.as_bytes())?;
+        for (number, (_, content)) in changed.iter().enumerate() {
+            content.write(fs::File::create_new(self.scratch.join(number.to_string()))?)?;
         }
         self.written
             .iter()

@@ -1,9 +1,7 @@
 //! `report.json`: one row for each entry, and one for each rewrite rule.
 
 use serde::{Deserialize, Serialize};
-
-/// Few rows take more bytes of JSON.
-const USUAL_ROW: usize = 192;
+use std::io::{self, Write};
 
 /// What an entry became.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -156,17 +154,21 @@ impl Report {
 
     /// The report as JSON, with one row on each line.
     pub fn to_json(&self) -> String {
-        let mut text: Vec<u8> = format!("{{\n  \"version\": {}", self.version).into();
-        text.reserve(USUAL_ROW * self.entries.len());
-        for (name, rows) in [("entries", &self.entries), ("rules", &self.rules)] {
-            text.extend(format!(",\n  \"{name}\": [").bytes());
-            for (at, row) in rows.iter().enumerate() {
-                text.extend_from_slice(if at == 0 { b"\n    " } else { b",\n    " });
-                serde_json::to_writer(&mut text, row).ok();
-            }
-            text.extend_from_slice(if rows.is_empty() { b"]" } else { b"\n  ]" });
-        }
-        text.extend_from_slice(b"\n}\n");
+        let mut text: Vec<u8> = Vec::new();
+        self.write_json(&mut text).ok();
         String::from_utf8(text).unwrap_or_default()
+    }
+
+    pub(crate) fn write_json(&self, sink: &mut impl Write) -> io::Result<()> {
+        write!(sink, "{{\n  \"version\": {}", self.version)?;
+        for (name, rows) in [("entries", &self.entries), ("rules", &self.rules)] {
+            write!(sink, ",\n  \"{name}\": [")?;
+            for (at, row) in rows.iter().enumerate() {
+                sink.write_all(if at == 0 { b"\n    " } else { b",\n    " })?;
+                serde_json::to_writer(&mut *sink, row)?;
+            }
+            sink.write_all(if rows.is_empty() { b"]" } else { b"\n  ]" })?;
+        }
+        sink.write_all(b"\n}\n")
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::account::{Account, Summary};
 use crate::agda::{self, AgdaModule};
+use crate::content::Content;
 use crate::diagnostic::{Diagnostic, Error, Severity};
 use crate::lock::FolderLock;
 use crate::options::{Format, Options, Progress};
@@ -132,17 +133,16 @@ impl Translation {
     /// As for [`write`](Self::write).
     pub fn write_locked(&self, lock: &FolderLock) -> Result<(), Error> {
         let folder: &Path = lock.folder();
-        let report: Text = self.report.to_json().into();
         let is_shared: bool = output::has_other_manifest(folder, &self.manifest);
         let library: Option<(String, Text)> =
             self.library_file(&folder.join(Format::Agda.folder()), is_shared);
         let in_folders = self.files.keys().flat_map(|&format| {
             let files = self.files_to_write(format, library.as_ref());
-            files.map(move |(name, text)| (Path::new(format.folder()).join(name), text))
+            files.map(move |(name, text)| (Path::new(format.folder()).join(name), Content::Text(text)))
         });
         output::replace(
             lock,
-            &in_folders.chain([(PathBuf::from(output::REPORT), &report)]).collect(),
+            &in_folders.chain([(PathBuf::from(output::REPORT), Content::Report(&self.report))]).collect(),
             output::Foreign::Refuse,
             &self.manifest,
         )
@@ -175,7 +175,7 @@ impl Translation {
             &FolderLock::acquire(folder, || ())?,
             &self
                 .files_to_write(format, library.as_ref())
-                .map(|(name, text)| (PathBuf::from(name), text))
+                .map(|(name, text)| (PathBuf::from(name), Content::Text(text)))
                 .collect(),
             output::Foreign::Overwrite,
             &self.manifest,
