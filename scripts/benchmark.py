@@ -135,11 +135,10 @@ def translation(work: Path) -> None:
             Job(["gzip", "-6", "-c", *sorted(folder.glob("*.dk"))])], work, runs=3)
         print(f"{name}: {ours.seconds:.3f} s, {ours.megabytes:.0f} MB, {ours.seconds / gzip.seconds:.2f} times gzip "
               f"({gzip.seconds:.3f} s); one thread {single.seconds:.3f} s")
-        if name not in ("opentheory", "coq-large"):
-            files: list[str] = in_order(folder)
-            eta: list[str] = ["--eta"] if name.startswith("coq") else []
-            peer("dk check", ["dk", "check", "-e", *eta, *files], folder, ours.seconds)
-            peer("kocheck", ["kocheck", *eta, *files], folder, ours.seconds)
+        files: list[str] = in_order(folder)
+        eta: list[str] = ["--eta"] if name.startswith("coq") else []
+        peer("dk check", ["dk", "check", "-e", *eta, *files], folder, ours.seconds)
+        peer("kocheck", ["kocheck", *eta, *files], folder, ours.seconds)
         if name == "fermat":
             arguments: list[str | Path] = ["-a", "--meta", SHARED / "legacy/sttfa_to_pts.dk"]
             arguments += [folder / file for file in files if file != "sttfa.dk"]
