@@ -9,6 +9,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
 use support::*;
+use tempfile::TempDir;
 
 const PRELUDE: (&str, &str) = ("in/prelude.dk", include_str!("imported/prelude.dk"));
 const FAULTS: (&str, &str) = ("faults.dk", include_str!("imported/faults.dk"));
@@ -150,24 +151,37 @@ fn show_tells_what_an_entry_rests_on() {
     assert!(!folder.path().join("out").exists());
 }
 
+fn page_in_a_browser(folder: &TempDir, search: &str) -> String {
+    let page = folder.path().join("unfolded.html");
+    // Unfolds every list, as a reader would.
+    let unfold = "<script>for (const list of document.querySelectorAll('details')) list.open = true</script>";
+    fs::write(&page, read(folder, "out/html/index.html") + unfold).unwrap();
+    let flags =
+        "--headless --no-sandbox --disable-background-networking --virtual-time-budget=1000 --dump-dom";
+    let dom = run(Command::new("chromium")
+        .args(flags.split(' '))
+        .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
+        .arg(format!("file://{}#{search}", page.display())))
+    .exits(0)
+    .stdout;
+    dom.split_once("<script").unwrap().0.to_owned()
+}
+
+fn the_page_counts_only_the_sources_entries() {
+    let folder = scratch();
+    run(command(folder.path()).args(["translate", "--emit", "html"]).arg(fixture("cases/coq-fixpoints")))
+        .exits(0)
+        .says("3 entries that the translation added");
+    assert_has(
+        &page_in_a_browser(&folder, ""),
+        &[">Translated 17 of 17 entries<", ">17 / 17<", "not in the source"],
+    );
+}
+
 fn the_page_works_in_a_browser() {
     let folder = folder_with(&[FAULTS]);
     tool(folder.path(), "translate faults.dk --emit html").exits(1);
-    let page = folder.path().join("out/html/index.html");
-    // Unfolds every list, as a reader would.
-    let unfold = "<script>for (const list of document.querySelectorAll('details')) list.open = true</script>";
-    fs::write(&page, read(&folder, "out/html/index.html") + unfold).unwrap();
-    let seen = |search: &str| {
-        let flags =
-            "--headless --no-sandbox --disable-background-networking --virtual-time-budget=1000 --dump-dom";
-        let dom = run(Command::new("chromium")
-            .args(flags.split(' '))
-            .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
-            .arg(format!("file://{}#{search}", page.display())))
-        .exits(0)
-        .stdout;
-        dom.split_once("<script").unwrap().0.to_owned()
-    };
+    let seen = |search: &str| page_in_a_browser(&folder, search);
     let good = seen("good");
     assert_has(
         &good,
@@ -296,6 +310,7 @@ fn main() {
         agda_judges_what_realises_an_axiom if true,
         show_tells_what_an_entry_rests_on if true,
         the_page_works_in_a_browser if is_on_path("chromium"),
+        the_page_counts_only_the_sources_entries if is_on_path("chromium"),
         the_summary_fits_a_screen_and_groups_failures if true,
         a_logic_that_is_only_restated_is_called_so if true,
         the_guide_runs if has_corpus() && Path::new(STANDARD).exists(),

@@ -8,6 +8,7 @@ use crate::diagnostic::count;
 use crate::plan::BlockId;
 use crate::report::{Kind, Report, Row, Status};
 use crate::run::Job;
+use crate::source::Library;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -83,12 +84,8 @@ impl Account<'_> {
                 .closing
                 .push(format!("Only restated, and not made predicative: {}.", restated.join(", ")));
         }
-        let is_sources = |row: &&Row| {
-            library
-                .lookup(&row.module, &row.name)
-                .is_none_or(|symbol| library.site(symbol).is_some_and(|site| site.symbol == Some(symbol)))
-        };
-        let own: Vec<Status> = report.entries.par_iter().filter(is_sources).map(|row| row.status).collect();
+        let own: Vec<Status> =
+            report.entries.par_iter().filter(|row| !self.is_added(row)).map(|row| row.status).collect();
         if let added @ 1.. = report.entries.len() - own.len() {
             summary.closing.push(format!(
                 "The report also has {} that the translation added.",
@@ -97,6 +94,14 @@ impl Account<'_> {
         }
         summary.closing.push(totals(&own, &report.rules));
         summary
+    }
+
+    /// Whether the translation made this entry. No total counts such a one.
+    pub(crate) fn is_added(&self, row: &Row) -> bool {
+        let library: &Library = self.job.library;
+        library
+            .lookup(&row.module, &row.name)
+            .is_some_and(|symbol| library.site(symbol).is_none_or(|site| site.symbol != Some(symbol)))
     }
 
     /// One list for each cause.

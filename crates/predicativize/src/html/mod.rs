@@ -79,7 +79,8 @@ pub(crate) fn print(account: &Account<'_>, report: &Report, modules: &[AgdaModul
 fn entry<'a>(account: &Account<'_>, homes: &BTreeMap<BlockId, FileId>, row: &'a Row) -> Option<Entry<'a>> {
     let symbol: Symbol = account.job.library.lookup(&row.module, &row.name)?;
     let text: Option<String> = agda::statement(account.agda(), symbol).or_else(|| row.reason.clone());
-    let remarks: [(bool, &str); 4] = [
+    let remarks: [(bool, &str); 5] = [
+        (account.is_added(row), "not in the source"),
         (row.lifted, "lifted"),
         (row.narrowed, "narrowed"),
         (row.most_general == Some(false), "levels chosen"),

@@ -135,7 +135,7 @@ function bar(counts) {
 function drawOverview() {
   const zero = () => ({ translated: 0, failed: 0, blocked: 0, omitted: 0, all: 0 });
   const [whole, modules] = [zero(), data.modules.map((name, number) => ({ name, number, ...zero() }))];
-  for (const entry of entries) {
+  for (const entry of entries.filter(entry => !entry.remarks.includes("not in the source"))) {
     for (const counts of [whole, modules[entry.module]]) {
       counts[entry.status]++;
       counts.all++;
