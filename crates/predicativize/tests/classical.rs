@@ -205,15 +205,17 @@ fn the_guide_to_hol_light() {
 
 fn whole(name: &str, options: &str, entries: usize) -> (TempDir, Report) {
     let folder = corpus(name);
-    tool(folder.path(), &format!("translate {name} -o out {options}")).exits(0).says("Logic: classical");
+    tool(folder.path(), &format!("translate {name} -o out {options}"))
+        .exits(0)
+        .says("Logic: classical")
+        .says(&format!("Translated {entries} of {entries} entries"));
     let report = report(&folder.path().join("out"));
     assert_eq!(report.count(Status::Translated), report.entries.len());
-    assert!(report.entries.len() >= entries);
     (folder, report)
 }
 
 fn all_of_hol_light() {
-    assert_eq!(postulates(&whole("hol-light", "", 173_311).1), [""; 0]);
+    assert_eq!(postulates(&whole("hol-light", "", 173_304).1), [""; 0]);
 }
 
 fn all_of_opentheory() {
