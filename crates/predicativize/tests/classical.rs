@@ -63,6 +63,21 @@ fn a_small_hol_is_proved_in_the_model() {
     tool(here, "check out/dk").exits(0);
 }
 
+fn each_named_theorem_is_restated_or_listed() {
+    let doublings: String =
+        (1..=20).map(|n| format!("def twice{n} := also twice{} twice{}.\n", n - 1, n - 1)).collect();
+    let folder = tiny_with(&format!(
+        "thm stepSAME (p : Tm o) (h : Holds p) : Holds p := h.
+         def twice0 := never. {doublings}
+         thm stepHUGE (h : Holds twice20) : Holds twice20 := h."
+    ));
+    tool(folder.path(), "translate tiny.dk -o out --check")
+        .exits(0)
+        .says("Restated 5 theorems")
+        .says("Too large to restate: tiny.stepHUGE.");
+    assert!(agda_text(folder.path()).contains("  SAME : (p : Bool) → Prf p → Prf p\n"));
+}
+
 fn the_constructive_logic_stays() {
     let folder = tiny_with("");
     let ran = tool(folder.path(), "translate tiny.dk -o out --logic constructive").exits(1);
@@ -215,7 +230,15 @@ fn whole(name: &str, options: &str, entries: usize) -> (TempDir, Report) {
 }
 
 fn all_of_hol_light() {
-    assert_eq!(postulates(&whole("hol-light", "", 173_304).1), [""; 0]);
+    let report = whole("hol-light", "", 173_304).1;
+    assert_eq!(postulates(&report), [""; 0]);
+    let is_restated = |name: &&str| {
+        [name.to_string(), format!("lem{name}_native")].iter().any(|twin| {
+            report.entry("hol_upto_arith", twin).is_some_and(|row| row.kind == Some(Kind::Helper))
+        })
+    };
+    let theorems = report.entries.iter().filter_map(|row| row.name.strip_prefix("lem"));
+    assert_eq!(theorems.filter(|name| name.parse::<u32>().is_err()).filter(is_restated).count(), 453);
 }
 
 fn all_of_opentheory() {
@@ -243,7 +266,8 @@ fn main() {
     let trials = [
         trials!(true; the_constructive_logic_stays, what_the_user_names_is_not_inlined, nothing_is_defined_that_a_postulate_could_tell,
             a_wrong_proof_fails, an_entry_that_cannot_be_read_blocks_only_its_users, other_theories_are_refused_by_name),
-        trials!(agda; a_small_hol_is_proved_in_the_model, a_theory_without_rules_for_proofs, a_definition_in_another_module),
+        trials!(agda; a_small_hol_is_proved_in_the_model, each_named_theorem_is_restated_or_listed,
+            a_theory_without_rules_for_proofs, a_definition_in_another_module),
         trials!(corpus; all_of_hol_light),
         trials!(agda && corpus; the_guide_to_hol_light, all_of_opentheory, all_of_isabelle_pure),
     ];

@@ -78,6 +78,10 @@ pub(crate) fn interpret(
             count(inlined.len(), "entry", "entries")
         ));
     }
+    let has_twin: FxHashSet<Symbol> = restated.iter().map(|pair| pair[0]).collect();
+    let too_large: Vec<Symbol> =
+        theorems.iter().copied().filter(|theorem| !has_twin.contains(theorem)).collect();
+    summary.extend(listed(library, "Too large to restate", &too_large));
     // A user's `with` or `rewrite` would make Agda normalise a whole proof.
     sealed.extend(restated.into_iter().chain(theorems.into_iter().map(|theorem| vec![theorem])));
     groups.extend(group(&library.shelf, first_added, entries, sealed, &inlined));
@@ -115,11 +119,14 @@ fn interpret_axioms(
             withdrawn.into_iter().filter(is_typelike).collect(),
         ),
     ];
-    for (sentence, symbols) in lists.into_iter().filter(|(_, symbols)| !symbols.is_empty()) {
-        let names: Vec<String> = symbols.into_iter().map(|symbol| library.full_name(symbol)).collect();
-        summary.push(format!("{sentence}: {}.", names.join(", ")));
-    }
+    summary.extend(lists.iter().filter_map(|(sentence, symbols)| listed(library, sentence, symbols)));
     (sealed, axioms.identities)
+}
+
+/// A line of the summary, unless it would name nothing.
+fn listed(library: &Library, sentence: &str, symbols: &[Symbol]) -> Option<String> {
+    let names: Vec<String> = symbols.iter().map(|&symbol| library.full_name(symbol)).collect();
+    (!names.is_empty()).then(|| format!("{sentence}: {}.", names.join(", ")))
 }
 
 /// Adds the theorems' statements in Agda's own logic. Gives each theorem with the new entry.

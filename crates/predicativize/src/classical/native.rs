@@ -30,7 +30,7 @@ pub(super) struct Restater<'a> {
 }
 
 impl Restater<'_> {
-    /// The new statement and its proof. `None` if the statement is too large, or has no connective.
+    /// The new statement and its proof. `None` if the statement is too large to unfold.
     pub fn restate(&self, theorem: Symbol) -> Option<(Term, Term)> {
         let (model, ty): (&Vocabulary, &Term) = (self.model, self.entries.get(theorem)?.ty.as_ref()?);
         let (count, statement): (usize, &Term) = model.scheme(ty);
@@ -38,11 +38,11 @@ impl Restater<'_> {
             Normaliser { entries: self.entries, model, unfolds: self.is_abbreviation, fuel: 10 * FUEL };
         let formula: Term = normaliser.normal(&model.code(statement)?.0)?;
         let (native, reflects): (Term, Term) = self.reflection(&formula);
-        if native == *statement {
-            return None;
+        let mut proof: Term = call(theorem, variables(0..count, count));
+        // A statement that needs no change gets the new name all the same, so that users can predict it.
+        if native != *statement {
+            proof = model.call("reflect", [formula, native.clone(), reflects, proof]);
         }
-        let proof: Term = model
-            .call("reflect", [formula, native.clone(), reflects, call(theorem, variables(0..count, count))]);
         Some((close_products(&products(ty).0[..count], native), abstracted(count, proof)))
     }
 
