@@ -262,15 +262,11 @@ fn all_of_isabelle_pure() {
 }
 
 fn main() {
-    let (agda, corpus) = (is_on_path("agda"), has_corpus());
-    let trials = [
-        trials!(true; the_constructive_logic_stays, what_the_user_names_is_not_inlined, nothing_is_defined_that_a_postulate_could_tell,
-            a_wrong_proof_fails, an_entry_that_cannot_be_read_blocks_only_its_users, other_theories_are_refused_by_name),
-        trials!(agda; a_small_hol_is_proved_in_the_model, each_named_theorem_is_restated_or_listed,
-            a_theory_without_rules_for_proofs, a_definition_in_another_module),
-        trials!(corpus; all_of_hol_light),
-        trials!(agda && corpus; the_guide_to_hol_light, all_of_opentheory, all_of_isabelle_pure),
-    ];
-    let trials = trials.into_iter().flatten().collect();
+    let mut trials = trials!(true; the_constructive_logic_stays, what_the_user_names_is_not_inlined,
+        nothing_is_defined_that_a_postulate_could_tell, a_wrong_proof_fails,
+        an_entry_that_cannot_be_read_blocks_only_its_users, other_theories_are_refused_by_name,
+        a_small_hol_is_proved_in_the_model, each_named_theorem_is_restated_or_listed,
+        a_theory_without_rules_for_proofs, a_definition_in_another_module);
+    trials.extend(trials!(has_corpus(); all_of_hol_light, the_guide_to_hol_light, all_of_opentheory, all_of_isabelle_pure));
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit();
 }
